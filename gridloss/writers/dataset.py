@@ -9,7 +9,7 @@ from geopandas import GeoDataFrame
 from gridloss.results.base import MappedResults, people_layer
 from gridloss.results.layers import DistrictLayer, Layer, RasterLayer
 from gridloss.results.legends import DISTRICT_PEOPLE
-from gridloss.writers.geotiff import write_geotiffs
+from gridloss.writers.geotiff.layers import write_geotiffs
 from gridloss.writers.qgis.project import write_qgis
 from gridloss.writers.tables import write_csv, write_geopackage
 

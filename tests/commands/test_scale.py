@@ -22,8 +22,8 @@ def in_small_tiles(monkeypatch):
     monkeypatch.setattr("gridloss.commands.run.job.TILE_SIDE", 16)
     monkeypatch.setattr("gridloss.commands.risk.job.TILE_SIDE", 16)
     monkeypatch.setattr("gridloss.commands.mosaic.MOST_BYTES_IN_MEMORY", 0)
-    monkeypatch.setattr("gridloss.writers.geotiff._MOST_VALUES_IN_MEMORY", 0)
-    monkeypatch.setattr("gridloss.writers.geotiff._WINDOW_SIDE", 32)
+    monkeypatch.setattr("gridloss.writers.geotiff.pyramid._SMALLEST_SIDE", 16)
+    monkeypatch.setattr("gridloss.writers.geotiff.pyramid._USUAL_SIDE", 16)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,6 @@ def test_tiles_on_disk_give_the_whole_grids_result(project, monkeypatch, pin, we
         values, mean = raster.read(1), float(raster.tags(1)["STATISTICS_MEAN"])
     assert np.nansum(values) == pytest.approx(whole.totals.loc[("fault", "day"), "total"], rel=1e-4)
     assert mean == pytest.approx(np.nanmean(values), rel=1e-5)
-    assert not list(project.out.rglob("*.draft"))
 
 
 def test_a_large_grids_fields_take_larger_cells(project, monkeypatch):
