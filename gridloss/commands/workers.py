@@ -6,7 +6,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -39,30 +39,36 @@ class Workers:
     share: Callable[[Any], Any]
     wait: Callable[[Any], Any]
     in_flight: int
+    is_local: bool = False
 
     def run(self, tasks: Iterable[Task]) -> None:
         """Run tasks a few at a time.
 
         Results and warnings are taken in the tasks' order, so that they never vary.
         """
-        pending: deque[tuple[list[str], Task, Any]] = deque()
+        pending: deque[tuple[list[str], Task, Callable[[], Any]]] = deque()
 
         def finish() -> None:
-            while_made, task, future = pending.popleft()
+            while_made, task, outcome = pending.popleft()
             warn_of_each(while_made)
             with about(task.subject):
-                result, messages = self.wait(future)
+                result, messages = outcome()
                 warn_of_each(messages)
                 task.then(result)
 
         remaining = iter(tasks)
-        while True:
-            task, messages = _call(next, remaining, None)
-            if task is None:
-                break
-            pending.append((messages, task, self.submit(_call, task.function, *task.arguments)))
+        task, messages = _call(next, remaining, None)
+        while task is not None:
+            following = _call(next, remaining, None)
+            call = task.function, *task.arguments
+            # A lone task gains nothing from a thread, which could not reuse the memory freed here.
+            if self.is_local and following[0] is None and not pending:
+                pending.append((messages, task, partial(_call, *call)))
+            else:
+                pending.append((messages, task, partial(self.wait, self.submit(_call, *call))))
             if len(pending) >= self.in_flight:
                 finish()
+            task, messages = following
         while pending:
             finish()
         warn_of_each(messages)
@@ -93,7 +99,7 @@ def workers_at(scheduler: str | None) -> Iterator[Workers]:
     count = min(os.cpu_count() or 1, _MOST_THREADS)
     threads = ThreadPoolExecutor(count)
     try:
-        yield Workers(threads.submit, lambda item: item, lambda future: future.result(), count + 1)
+        yield Workers(threads.submit, lambda item: item, Future.result, count + 1, is_local=True)
     finally:
         threads.shutdown(cancel_futures=True)
 

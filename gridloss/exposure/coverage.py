@@ -57,13 +57,15 @@ def cover_cells(shapes: np.ndarray, bounds: Bounds, shape: tuple[int, ...]) -> s
     if not len(rows):
         return sparse.csr_array(size)
     found = exact_extract(cells, _Shapes(shapes[rows]), ["cell_id", "coverage"])
-    cell_ids = [np.asarray(one["properties"]["cell_id"], dtype=np.int64) for one in found]
-    shares = [np.asarray(one["properties"]["coverage"], dtype=np.float64) for one in found]
-    row_ids = np.repeat(rows, [len(ids) for ids in cell_ids])
-    return sparse.csr_array(
-        (np.concatenate(shares), (row_ids, np.concatenate(cell_ids))),
-        shape=size,
+    cell_ids, shares = (
+        [one["properties"][key] for one in found] for key in ("cell_id", "coverage")
     )
+    row_ends = np.zeros(len(shapes) + 1, np.intp)
+    row_ends[rows + 1] = list(map(len, cell_ids))
+    entries = np.concatenate(shares, dtype=float), np.concatenate(cell_ids).astype(np.intp)
+    matrix = sparse.csr_array((*entries, row_ends.cumsum()), shape=size)
+    matrix.sort_indices()
+    return matrix
 
 
 def clipped(shapes: np.ndarray, box: Any) -> np.ndarray:

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from gridloss.grid import Grid
 
@@ -30,11 +30,11 @@ class Noise:
         for axis, step_km in zip(indices, np.multiply(grid.ground_steps_km, block), strict=True):
             margin = math.ceil(2 * range_km / step_km)  # across it, the correlation is 0.002
             steps = np.arange(
-                fft.next_fast_len(max(int(axis.max()) + 1, margin, _FEWEST_STEPS) + margin)
+                scipy.fft.next_fast_len(max(int(axis.max()) + 1, margin, _FEWEST_STEPS) + margin)
             )
             lags_km.append(np.minimum(steps, len(steps) - steps) * step_km)
         correlation = np.exp(-3 * np.hypot(lags_km[0][:, None], lags_km[1]) / range_km)
-        power = np.maximum(fft.fft2(correlation).real, 0)
+        power = np.maximum(scipy.fft.fft2(correlation).real, 0)
         self.amplitudes = np.sqrt(12 * power / power.sum()).astype(np.float32)
         self.places = np.ravel_multi_index(indices, power.shape)
 
@@ -48,5 +48,5 @@ class Noise:
         white -= 0.5
         spectrum = white.view(np.complex64)[..., 0]
         spectrum *= self.amplitudes
-        field = fft.fft2(spectrum, overwrite_x=True).ravel()[self.places]
+        field = scipy.fft.fft2(spectrum, overwrite_x=True).ravel()[self.places]
         return np.stack([field.real, field.imag])

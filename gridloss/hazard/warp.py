@@ -107,8 +107,9 @@ def _bilinear(
 def _block_means(values: np.ndarray, side: int) -> np.ndarray:
     if side == 1:
         return np.ascontiguousarray(values, float)
-    rows, columns = (size // side for size in values.shape)
-    return values.reshape(rows, side, columns, side).mean(axis=(1, 3))
+    # Adding slices is several times faster than a mean over two short axes.
+    rows = sum((values[first::side] for first in range(side)), np.float64(0))
+    return sum((rows[:, first::side] for first in range(side)), np.float64(0)) / side**2
 
 
 def _weighted(values: np.ndarray, block: int) -> tuple[np.ndarray, np.ndarray | None]:

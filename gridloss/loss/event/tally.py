@@ -1,8 +1,8 @@
 """The sums that only an event has: who is reached by which shaking."""
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy import ndimage
 
 from gridloss.loss.event.hazard import EventHazard
 from gridloss.loss.impact import Impact
@@ -57,5 +57,5 @@ def _harmful_cells(hazard: EventHazard, felt: Measure, *, has_gaps: bool) -> lis
     """Count the cells that are shaken enough to do harm: those beside unknown ones, and all."""
     values = hazard.medians[felt.variable].to_numpy()
     harmful = values >= (_HARMFUL_MMI if felt == MMI else felt.strong / 2)
-    edge = harmful & ndimage.binary_dilation(np.isnan(values)) if has_gaps else np.zeros(0)
+    edge = harmful & scipy.ndimage.binary_dilation(np.isnan(values)) if has_gaps else np.zeros(0)
     return [int(edge.sum()), int(harmful.sum())]

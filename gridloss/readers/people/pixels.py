@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from geopandas import GeoSeries
 from rasterio.windows import Window
-from scipy import ndimage, sparse
+from scipy import sparse
 
 from gridloss.exposure.coverage import cover_cells
 from gridloss.grid import LONLAT, Raster, project, transformer
@@ -36,9 +36,14 @@ def pixel_areas_km2(raster: Raster) -> np.ndarray:
         radius_km2 = (6356.752 / (1 - 0.00669438 * np.sin(lat[0]) ** 2)) ** 2
         areas_km2 = np.abs(east[0] * north[1] - east[1] * north[0]) * radius_km2
     areas_km2 = np.where(areas_km2 > 0, areas_km2, np.nanmedian(areas_km2)).astype(np.float32)
-    return ndimage.zoom(
-        areas_km2, np.divide(raster.values.shape, areas_km2.shape), order=1, mode="nearest"
-    )
+    down, across = map(_between, lattice, raster.values.shape)
+    return down @ areas_km2 @ across.T
+
+
+def _between(nodes: np.ndarray, size: int) -> np.ndarray:
+    """Return the weights (pixel, node) that interpolate linearly along an axis."""
+    weights = [np.interp(np.arange(size), nodes, one) for one in np.eye(len(nodes))]
+    return np.array(weights, np.float32).T
 
 
 def covered_pixels(shapes: np.ndarray, window: Window) -> sparse.csr_array:

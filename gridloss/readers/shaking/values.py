@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from gridloss.errors import InputError, warn
 from gridloss.grid import Raster
@@ -41,8 +41,8 @@ def _without_padding(values: np.ndarray, measure: Measure) -> np.ndarray:
     if not padding.any() or not (values > 0).any():
         return values
     if measure != MMI:
-        regions = ndimage.label(padding)[0]
-        beside_harm = padding & ndimage.binary_dilation(values > 2 * measure.faint)
+        regions = scipy.ndimage.label(padding)[0]
+        beside_harm = padding & scipy.ndimage.binary_dilation(values > 2 * measure.faint)
         padding = np.isin(regions, regions[beside_harm])
     if padding.any():
         warn(f"has {measure} 0 beside real shaking, where it is read as unknown.")
