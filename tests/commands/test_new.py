@@ -143,3 +143,23 @@ def test_the_displaced_are_placed_where_they_are_and_not_where_they_fled_from(
     assert command("new", tmp_path / "s", heap).status == 0
     (group,) = written(tmp_path / "s")["groups"]
     assert (group["key"], group["count"]) == ("host_pcode", "IDPs")
+
+
+@pytest.mark.parametrize(
+    ("header", "second", "group_count", "said"),
+    [
+        ("site", ["A,28.05,84.65", "B,28.05,84.75"], 2, "camps: 20 people in 2"),
+        ("remark", ["x,28.05,84.47", "x,28.05,84.57"], 2, "camps: 20 people in 2"),
+        ("site", ["a,28.06,84.46", "b,28.06,84.56"], 1, "has 2 camps that idp_sites.csv has"),
+        ("remark", ["x,28.051,84.45", "y,28.05,84.551"], 1, "has 2 camps that idp_sites.csv has"),
+        ("site", ["A,28.05,84.45", "C,28.05,84.75"], 2, "1 of its camps may be in idp_sites.csv"),
+    ],
+)
+def test_lists_of_camps_are_told_apart_by_place(
+    heap, command, tmp_path, header, second, group_count, said
+):
+    head = f"{header},lat,lon,individuals\n"
+    (heap / "idp_sites.csv").write_text(f"{head}A,28.05,84.45,50\nB,28.05,84.55,60")
+    (heap / "more_idp_sites.csv").write_text(head + "".join(f"{one},10\n" for one in second))
+    assert said in " ".join(command("new", tmp_path / "s", heap).out.split())
+    assert len(written(tmp_path / "s")["groups"]) == group_count

@@ -10,6 +10,7 @@ from gridloss.commands.new.counts import Tally, count_setting, repeats
 from gridloss.commands.new.files import Found
 from gridloss.commands.new.joining import joins
 from gridloss.errors import InputError, collect_warnings
+from gridloss.readers.people.camp_sites import also_in
 from gridloss.readers.people.camps import read_camps
 from gridloss.readers.tables.table import LAT, LON
 from gridloss.readers.text import header_words
@@ -19,8 +20,11 @@ class Camps(NamedTuple):
     files: tuple[Found, ...]
     group: str | None
     settings: dict[str, Any]
-    people: float
-    names: frozenset[str]
+    sites: GeoDataFrame
+
+    @property
+    def people(self) -> float:
+        return self.sites["people"].sum()
 
 
 def is_about_camps(file: Found) -> bool:
@@ -44,18 +48,28 @@ def find_camps(files: list[Found], districts: GeoDataFrame) -> list[Camps]:
                 continue
             group = next(filter(None, map(group_of, (file, *others))), None)
             if len(camps):
-                readings.append(
-                    Camps(
-                        (file, *others),
-                        group,
-                        settings,
-                        camps["people"].sum(),
-                        frozenset(camps["name"]),
-                    )
-                )
+                readings.append(Camps((file, *others), group, settings, camps))
         if readings:
             found.append(max(readings, key=lambda one: round(one.people)))
     return found
+
+
+def without_repeats(found: list[Camps]) -> list[Camps]:
+    """Of two files that list mostly the same camps, keep the one with more people."""
+    kept: list[Camps] = []
+    for camps in sorted(found, key=lambda one: -one.people):
+        file, doubts = camps.files[0], []
+        for other in kept:
+            count, name = also_in(camps.sites, other.sites).sum(), other.files[0].path.name
+            if 2 * count > min(len(camps.sites), len(other.sites)):
+                file.why_not = f"has {count:,} camps that {name} has, which is used."
+                break
+            if count:
+                doubts.append(f"{count:,} of its camps may be in {name} too, and so count twice")
+        else:
+            kept.append(camps)
+            file.use += doubts
+    return kept
 
 
 def _ways(

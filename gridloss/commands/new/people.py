@@ -7,7 +7,7 @@ from typing import Any
 
 from geopandas import GeoDataFrame
 
-from gridloss.commands.new.camps import Camps, find_camps, is_about_camps
+from gridloss.commands.new.camps import Camps, find_camps, is_about_camps, without_repeats
 from gridloss.commands.new.columns import ANYONE, LABELS, counts_in
 from gridloss.commands.new.counts import Tally, counted, leading
 from gridloss.commands.new.districts import district_columns, stated_country
@@ -116,11 +116,8 @@ def draw_up(plan: Plan, files: list[Found]) -> None:
         )
         tally.file.use.append(f"{_label(who).lower()}: {held}")
     camps: dict[str, Camps] = {}
-    for one in sorted(find_camps(files, districts), key=lambda one: -one.people):
-        if same := next((other for other in camps.values() if other.names & one.names), None):
-            one.files[0].why_not = f"has camps that {same.files[0].path.name} has, which is used."
-        else:
-            camps[_free(one.group or next(iter(sections), "displaced"), camps)] = one
+    for one in without_repeats(find_camps(files, districts)):
+        camps[_free(one.group or next(iter(sections), "displaced"), camps)] = one
     for who in dict.fromkeys([*sections, *camps]):
         plan.sections += _group(who, sections.get(who), camps.get(who))
 
@@ -191,7 +188,7 @@ def _group(who: str, counts: Section | None, camps: Camps | None) -> list[Sectio
         if counts:
             values["includes_camps"] = Question.whether("Does this count include those in camps?")
         table, *shapes = camps.files
-        table.use.append(f"camps: {camps.people:,.0f} people in {len(camps.names):,}")
+        table.use.insert(0, f"camps: {camps.people:,.0f} people in {len(camps.sites):,}")
         for one in shapes:
             one.use.append("the camps' places")
         sections.append(Section("[groups.camps]", camps.settings, {"occupancy": _HOUSING}))
