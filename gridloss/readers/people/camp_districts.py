@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from gridloss.errors import InputError, listing, warn
 from gridloss.grid import LONLAT, equal_area_crs, lonlat_extent, project
 from gridloss.readers.districts import attribute_table
-from gridloss.readers.joins import match_rows, show
+from gridloss.readers.joins import keys_of, match_rows
 from gridloss.readers.ledger import set_aside
 from gridloss.world.countries import local_ids
 
@@ -86,9 +86,8 @@ def by_listed_district(
     known = (
         attribute_table(districts, match).texts(match).set_axis(ids) if match else local_ids(ids)
     )
-    keys = camps["listed_under"].map(lambda one: (one,))
-    found = match_rows([camps["listed_under"]], known.map(lambda one: (one,)), aliases)
-    lost = listing(map(show, keys[found.isna()].unique()))
+    found = match_rows([camps["listed_under"]], keys_of([known]), aliases)
+    lost = listing(map(repr, camps["listed_under"][found.isna()].unique()))
     if found.isna().all():
         raise InputError(f"no district is called {lost}. Check district, or set match.")
     if found.isna().any():

@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from gridloss.errors import InputError, listing, warn
 from gridloss.grid import LONLAT
 from gridloss.readers.files import reading
-from gridloss.readers.joins import match_rows, near_misses, show
+from gridloss.readers.joins import keys_of, match_rows, near_misses, show
 from gridloss.readers.ledger import set_aside
 from gridloss.readers.tables.layout import Column
 from gridloss.readers.tables.table import Table, by_value
@@ -48,8 +48,8 @@ def rows_joined(
     unlisted: str | None,
     district: str | None,
 ) -> CampRows:
-    keys, ids = table.texts(key).map(lambda one: (one,)), shapes.index.to_series()
-    found = match_rows([table.texts(key)], ids.map(lambda one: (one,)), aliases)
+    keys, ids = keys_of([table.texts(key)]), shapes.index.to_series()
+    found = match_rows([table.texts(key)], keys_of([ids]), aliases)
     totals = found.isna() & (
         _any_total(table, key) | (_any_total(table) & (table.texts(key) == ""))
     )
@@ -64,7 +64,7 @@ def rows_joined(
         )
     if len(bare):
         problem = f"no row for the camp {listing(map(repr, bare))}"
-        hint = near_misses(bare.map(lambda one: (one,)), unmatched)
+        hint = near_misses(keys_of([bare]), unmatched)
         if unlisted == "error":
             raise InputError(f"{problem}.{hint} Add the rows.")
         warn(f"{problem}, which is left out.{hint}")

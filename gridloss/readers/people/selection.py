@@ -17,7 +17,6 @@ _HOUSEHOLDS |= {"hogares", "familias", *words("أسر الأسر عائلات ا
 _YEAR, _MONTH = {*words("year année año yıl سنة")}, {*words("month mois mes ay شهر")}
 _TIME = {*_YEAR, *_MONTH, *words("date round period time wave fecha ronda tarih التاريخ")}
 _DATE = r"(19|20)\d\d(\.0|[-/.]\d\d?\b.*)?|(\d\d?[-/. ])?(\d\d?|[^\W\d]{3,9})[-/. ](19|20)\d\d\b.*"
-_GLANCE_ROWS = 20_000
 _INDIVIDUALS = {"ind", "individuals", "persons", "people", "members", "individus", "personas"}
 
 
@@ -118,7 +117,7 @@ def is_about_time(table: Table, column: str) -> bool:
     """Tell dates and rounds by their header or, in any language, by their values."""
     if not _TIME.isdisjoint(header_words(column)):
         return True
-    values = [one for one in table.texts(column).iloc[:_GLANCE_ROWS].unique()[:50] if one]
+    values = [one for one in table.texts(column).unique()[:50] if one]
     return bool(values) and all(re.fullmatch(_DATE, one) for one in values)
 
 
