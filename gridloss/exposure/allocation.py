@@ -72,6 +72,9 @@ class Allocation:
             np.arange(len(self.cells)) if wanted.all() else np.flatnonzero(wanted[self.districts])
         )
 
+    def within(self, district_ids: pd.Index) -> "Allocation":
+        return self.only(self.pieces_in(district_ids))
+
     def only(self, pieces: np.ndarray) -> "Allocation":
         if len(pieces) == len(self.cells):
             return self

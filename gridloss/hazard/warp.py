@@ -108,8 +108,8 @@ def _block_means(values: np.ndarray, side: int) -> np.ndarray:
     if side == 1:
         return np.ascontiguousarray(values, float)
     # Adding slices is several times faster than a mean over two short axes.
-    rows = sum((values[first::side] for first in range(side)), np.float64(0))
-    return sum((rows[:, first::side] for first in range(side)), np.float64(0)) / side**2
+    rows = sum((values[first::side] for first in range(side)), np.zeros(1))
+    return sum((rows[:, first::side] for first in range(side)), np.zeros(1)) / side**2
 
 
 def _weighted(values: np.ndarray, block: int) -> tuple[np.ndarray, np.ndarray | None]:

@@ -42,11 +42,7 @@ def by_region(
     allocation: Allocation, model: RegionalModel, hazard_for: Callable[[Model], AnyHazard]
 ) -> list[Part[AnyHazard]]:
     return [
-        Part(
-            allocation.only(allocation.pieces_in(one.district_ids)),
-            one.model,
-            hazard_for(one.model),
-        )
+        Part(allocation.within(one.district_ids), one.model, hazard_for(one.model))
         for one in model.regions
     ]
 

@@ -12,7 +12,7 @@ from gridloss.grid import Grid
 from gridloss.hazard.intensity import DEFAULT_RELATION
 from gridloss.hazard.longterm.curves import from_return_periods, ln_levels, rates_at
 from gridloss.hazard.maps import MapShaking
-from gridloss.hazard.sites import interpolate_sites
+from gridloss.hazard.sites import Sites
 from gridloss.hazard.warp import warp
 from gridloss.measures import Measure
 from gridloss.readers.files import first_text
@@ -74,12 +74,8 @@ def read_hazard_curves(
             warn("has one site, whose hazard is used everywhere.")
             return lambda part: np.tile(rates, part.size)
         lon, lat = (table.numbers(axis).to_numpy() for axis in (LON, LAT))
-
-        def rates_on(part: Grid) -> np.ndarray:
-            return np.array(warp(interpolate_sites(lon, lat, list(rates), part), part))
-
-        rates_on(replace(grid, shape=(1, 1)))  # so that bad sites are refused under the file's name
-        return rates_on
+        sites = Sites(lon, lat, list(rates), grid.crs)
+        return lambda part: np.array(warp(sites.rasters(part), part))
 
 
 def read_hazard_maps(maps: Mapping[float, AnyPath | float], request: MapRequest) -> RatesOn:

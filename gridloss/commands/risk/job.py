@@ -14,7 +14,8 @@ from gridloss.commands.mosaic import Mosaic, Store
 from gridloss.commands.risk.figures import camp_figures, district_figures
 from gridloss.commands.risk.hazard import HazardInputs
 from gridloss.commands.risk.results import RiskResults
-from gridloss.commands.risk.summary import annual_sums, exceedance_summary, risk_summary
+from gridloss.commands.risk.summary import exceedance_summary, risk_summary
+from gridloss.commands.risk.sums import RiskSums, damaged
 from gridloss.commands.risk.tiles import TiledRisk, TileRisk
 from gridloss.commands.tiling import Population, Tiling
 from gridloss.commands.workers import Task, Workers, reporting, workers_at
@@ -52,9 +53,10 @@ def run_risk(
             )
         workers.run(reporting(tasks, len(tasks), "Hazard", progress))
         warn_of_each(found.population.warnings)
-        sums = annual_sums(found.sums)
+        assert found.sums is not None
+        sums, label = damaged(found.sums.annual), inputs.models.main.label
         _report_gaps(sums)
-        risk = risk_summary(found.sums, settings.years, by_country=inputs.study.by_country)
+        risk = risk_summary(found.sums, settings.years, label, by_country=inputs.study.by_country)
         risk["sources"], curve = given.sources.notes, None
         if samples:
             risk["loss_exceedance"], curve = exceedance_summary(
@@ -92,18 +94,14 @@ class _Found:
         store = Store()
         self.population, self.maps = Population(grid, store), Mosaic(grid, store)
         self.curves: dict[str, Mosaic] = defaultdict(lambda: Mosaic(grid, store))
-        self.sums: dict[str, dict[str, xr.Dataset]] = {}
+        self.sums: RiskSums | None = None
 
     def add(self, tile: TileRisk) -> None:
         self.population.add(tile.people)
         self.maps.add(tile.maps)
         for name, curves in tile.curves.items():
             self.curves[name].add(curves)
-        for kind, sums in tile.sums.items():
-            earlier = self.sums.get(kind)
-            self.sums[kind] = (
-                {key: one + earlier[key] for key, one in sums.items()} if earlier else sums
-            )
+        self.sums = self.sums + tile.sums if self.sums else tile.sums
 
 
 def _tile_side(grid: Grid) -> int:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from gridloss.commands.risk.sums import RiskSums, damaged
 from gridloss.errors import warn
 from gridloss.loss.longterm.exceedance import exceedance_curve
-from gridloss.loss.tally import added
 from gridloss.results.summary import consequences_summary, group_totals, has_counts
 
 _CURVE_RETURN_PERIODS = np.geomspace(1, 10_000, 81)
@@ -16,39 +16,29 @@ _LARGEST_QUIET_GAP = 0.05
 
 
 def risk_summary(
-    sums: dict[str, dict[str, xr.Dataset]], years: float, *, by_country: bool
+    sums: RiskSums, years: float, main_label: str, *, by_country: bool
 ) -> dict[str, Any]:
-    """Take the sums of all tiles, as `TileRisk` has them."""
-    whole = annual_sums(sums)
-    annual = _losses(whole)
+    annual = _losses(damaged(sums.annual))
     summary = {
         "annual": annual,
         "years": years,
         "fatalities_in_years": {key: years * one for key, one in annual["fatalities"].items()},
-        "largest_shaking_in_years": _losses(sums["largest"][""]),
+        "largest_shaking_in_years": _losses(sums.largest),
         "loss_at_return_period_shaking": {
-            key: _losses(one) for key, one in sums["return periods"].items()
+            key: _losses(one) for key, one in sums.by_return_period.items()
         },
-        "people_without_shaking": float(whole["people_unknown"].sum()),
+        "people_without_shaking": float(sums.annual["people_unknown"].sum()),
     }
     if by_country:
         summary["countries"] = {
-            code: {"annual": _losses(_damaged(one))}
-            for code, one in sums["annual"].items()
+            code: {"annual": _losses(damaged(one))}
+            for code, one in sums.annual_by_region.items()
             if has_counts(one)
         }
-    if sums["models"]:
-        summary["models"] = {label: _losses(one) for label, one in sums["models"].items()}
+    if sums.annual_by_compared_model:
+        by_model = {main_label: sums.annual} | sums.annual_by_compared_model
+        summary["models"] = {label: _losses(one) for label, one in by_model.items()}
     return summary
-
-
-def annual_sums(sums: dict[str, dict[str, xr.Dataset]]) -> xr.Dataset:
-    return _damaged(added(list(sums["annual"].values())))
-
-
-def _damaged(sums: xr.Dataset) -> xr.Dataset:
-    """Buildings left undamaged have no annual number."""
-    return sums.drop_sel(damage_state="none") if "buildings" in sums else sums
 
 
 def _losses(sums: xr.Dataset) -> dict[str, Any]:

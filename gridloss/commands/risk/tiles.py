@@ -8,6 +8,7 @@ import xarray as xr
 
 from gridloss.commands.risk.curves import ComputedCurves, SuppliedCurves
 from gridloss.commands.risk.figures import risk_maps
+from gridloss.commands.risk.sums import RiskSums
 from gridloss.commands.tiling import TilePeople, Tiling
 from gridloss.exposure.allocation import Allocation
 from gridloss.hazard.intensity import IntensityRelation
@@ -26,12 +27,10 @@ _LOSS_RETURN_PERIODS = (10, 50, 100, 250, 475, 1000, 2475)
 
 
 class TileRisk(NamedTuple):
-    """`sums` are by what they are of, and then by country, model or return period."""
-
     people: TilePeople
     maps: xr.Dataset
     curves: dict[str, xr.Dataset]
-    sums: dict[str, dict[str, xr.Dataset]]
+    sums: RiskSums
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,22 +50,20 @@ class TiledRisk:
         people = spread.allocation
         hazard = CurveHazard(self.hazard.under(people), self.relation)
         impacts = _impacts(hazard, people, model)
-        annual = {
-            region.name: tally_impact(one)
-            for region, one in zip(model.regions, impacts, strict=True)
-        }
-        sums = {
-            "annual": annual,
-            "models": {
-                one.label: _sums(hazard, people, one.at_any_hour())
-                for one in (self.models if self.models.compared else ())
+        sums = RiskSums(
+            annual_by_region={
+                region.name: tally_impact(one)
+                for region, one in zip(model.regions, impacts, strict=True)
             },
-            "largest": {"": _sums(replace(hazard, years=self.settings.years), people, model)},
-            "return periods": {
+            annual_by_compared_model={
+                one.label: _sums(hazard, people, one.at_any_hour()) for one in self.models.compared
+            },
+            largest=_sums(replace(hazard, years=self.settings.years), people, model),
+            by_return_period={
                 f"{years:g}": _sums(_return_period_map(hazard, years), people, model)
                 for years in self.loss_return_periods
             },
-        }
+        )
         return TileRisk(
             TilePeople.of(spread),
             risk_maps(joined(impacts, people, model), hazard, self.settings.return_periods),
@@ -81,10 +78,7 @@ class TiledRisk:
     def sample(self, uncertainty: Uncertainty) -> Sample:
         assert isinstance(self.hazard, ComputedCurves)
         people = self.tiling.for_fields.allocation
-        parts = [
-            (people.only(people.pieces_in(ids)), model)
-            for _, ids, model in self.models.main.regions
-        ]
+        parts = [(people.within(ids), model) for _, ids, model in self.models.main.regions]
         events = EventSet(
             parts, self.hazard.seismicity, self.relation, self.hazard.vs30_m_s(people)
         )

@@ -54,8 +54,12 @@ class Distances:
         )
 
     def shares(self, indices: np.ndarray) -> np.ndarray:
-        """Take bins (rupture, site), and return the share of ruptures in each as (site, bin)."""
-        ruptures, sites = indices.shape
-        places = indices + np.arange(sites) * (self.count + 1)
-        counts = np.bincount(places.ravel(), minlength=sites * (self.count + 1))
+        """Take bins (rupture, site), and return the share of ruptures in each as (site, bin).
+
+        It starts at the nearest bin that has any, which spares far sites most of the work.
+        """
+        (ruptures, sites), nearest = indices.shape, int(indices.min())
+        width = self.count + 1 - nearest
+        places = indices + (np.arange(sites) * width - nearest)
+        counts = np.bincount(places.ravel(), minlength=sites * width)
         return np.divide(counts.reshape(sites, -1)[:, :-1], ruptures, dtype=np.float32)

@@ -78,7 +78,10 @@ class Seismicity:
                     runs = source.geometry.shares(
                         sites_km[part], source.distances, source.magnitudes
                     )
-                    rates[part] += sum(shares @ tables[run].sum(axis=0) for run, shares in runs)
+                    rates[part] += sum(
+                        shares @ tables[run, tables.shape[1] - shares.shape[1] :].sum(axis=0)
+                        for run, shares in runs
+                    )
         ends = np.cumsum([len(one) for one in levels.values()])[:-1]
         return dict(zip(levels, np.split(rates.T, ends), strict=True))
 

@@ -53,7 +53,10 @@ class Geometry(ABC):
     def shares(
         self, sites_km: np.ndarray, distances: Distances, magnitudes: np.ndarray
     ) -> Iterator[tuple[slice, np.ndarray]]:
-        """Yield runs of magnitudes, each with its share of ruptures by (site, distance bin)."""
+        """Yield runs of magnitudes, each with its share of ruptures by (site, distance bin).
+
+        The nearest bins may be left out, if they are empty.
+        """
         reach = self.reach(sites_km, distances)
         for position, magnitude in enumerate(magnitudes):
             yield slice(position, position + 1), distances.shares(reach(magnitude, None))

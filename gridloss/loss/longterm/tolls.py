@@ -1,7 +1,9 @@
 """The deaths that sampled ruptures cause in one block of cells."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,19 @@ _WIDEST_RESIDUAL, _STEPS_PER_SIGMA = 8, 200
 _NO_SHAKING, _FAINTEST, _STRONGEST, _STEP = -50, -10, 10, 0.002  # as logarithms of a motion
 
 
+class _Alike(NamedTuple):
+    """The events of one source and magnitude: their `rows`, and `which` rupture of `bins` each is.
+
+    The distance `bins` are by (rupture, cell).
+    """
+
+    source: Source
+    magnitude: float
+    rows: np.ndarray
+    bins: np.ndarray
+    which: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """Some inhabited cells. `fields` are their standard within-event residuals as (field, cell)."""
@@ -34,31 +49,37 @@ class Block:
         """Return the deaths here in each of a `Sample`'s events, as (event, period)."""
         deaths = np.zeros((len(events), self.lookup.period_count))
         truncated = _truncated_residuals(seismicity.truncation)
-        ruptures, fields, gmpes = (events[one].to_numpy() for one in ("rupture", "field", "gmpe"))
-        between = events["between"].to_numpy(np.float32)[:, None]
+        fields, between = events["field"].to_numpy(), events["between"].to_numpy(np.float32)
+        for rows, motions in self._shaking(seismicity, events):
+            residuals = between[rows, None], self.fields[fields[rows]], truncated
+            deaths[rows] = self._deaths([_drawn(one, *residuals) for one in motions])
+        return deaths
+
+    def _shaking(
+        self, seismicity: Seismicity, events: pd.DataFrame
+    ) -> Iterator[tuple[np.ndarray, list[list[np.ndarray]]]]:
+        """Yield a few events at a time, with each driver's `_motion` as (event, cell)."""
+        gmpes = events["gmpe"].to_numpy()
+        for source, magnitude, rows, bins, which in self._distances(seismicity, events):
+            for gmpe in np.unique(gmpes[rows]):
+                tables = [
+                    self._motion(source, magnitude, gmpe, one) for _, one in self.lookup.drivers
+                ]
+                own = np.flatnonzero(gmpes[rows] == gmpe)
+                for part in passes(len(own), len(self.lon)):
+                    ruptures, each = np.unique(which[own[part]], return_inverse=True)
+                    yield rows[own[part]], self._placed(tables, bins[ruptures], each)
+
+    def _distances(self, seismicity: Seismicity, events: pd.DataFrame) -> Iterator[_Alike]:
+        ruptures = events["rupture"].to_numpy()
         for number, of_source in events.groupby("number"):
             source = seismicity.sources[number]
             sites_km = source.geometry.sites_km(self.lon, self.lat)
             reach = source.geometry.reach(sites_km, source.distances)
-            for magnitude, alike in of_source.groupby("magnitude").groups.items():
+            for magnitude, rows in of_source.groupby("magnitude").groups.items():
                 # The deadliest ruptures are drawn many times, and are measured once.
-                rows = alike.to_numpy()
                 distinct, which = np.unique(ruptures[rows], return_inverse=True)
-                bins = reach(magnitude, distinct)
-                for gmpe in np.unique(gmpes[rows]):
-                    motions = [
-                        self._motion(source, magnitude, gmpe, one) for _, one in self.lookup.drivers
-                    ]
-                    own = np.flatnonzero(gmpes[rows] == gmpe)
-                    for part in passes(len(own), len(self.lon)):
-                        these, (places, each) = (
-                            rows[own[part]],
-                            np.unique(which[own[part]], return_inverse=True),
-                        )
-                        residuals = between[these], self.fields[fields[these]], truncated
-                        placed = self._placed(motions, bins[places], each)
-                        deaths[these] = self._deaths([_drawn(one, *residuals) for one in placed])
-        return deaths
+                yield _Alike(source, magnitude, rows.to_numpy(), reach(magnitude, distinct), which)
 
     def _placed(
         self, motions: list[list[np.ndarray]], bins: np.ndarray, each: np.ndarray

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridloss.errors import InputError, listing, warn
 from gridloss.hazard.maps import ShakingMap
-from gridloss.hazard.sites import interpolate_sites
+from gridloss.hazard.sites import Sites
 from gridloss.measures import MMI, Measure
 from gridloss.readers.files import first_text
 from gridloss.readers.openquake import NUMBER, stated_years
@@ -59,7 +59,7 @@ def _read(path: Path, request: MapRequest) -> ShakingMap:
             deviations = pd.Series(held.to_axis(factors))
             sigmas[held] = checked_sigma(deviations.groupby(places).mean().to_numpy(), held)
     lon, lat = np.array(by_site.size().index.tolist()).T
-    rasters = iter(interpolate_sites(lon, lat, [*medians.values(), *sigmas.values()], grid))
+    rasters = iter(Sites(lon, lat, [*medians.values(), *sigmas.values()], grid.crs).rasters(grid))
     extent = lon.min(), lat.min(), lon.max(), lat.max()
     return ShakingMap(
         extent, {one: next(rasters) for one in medians}, {one: next(rasters) for one in sigmas}
