@@ -77,7 +77,11 @@ class Impact:
 
     @cached_property
     def deaths(self) -> np.ndarray:
-        return self.death_rates * self.allocation.people
+        deaths = _blank(self.known, *self.death_rates.shape[:2])
+        for group, people in enumerate(self.allocation.people):
+            if people.any():  # most groups are absent from most tiles
+                np.multiply(self.death_rates[:, group], people, out=deaths[:, group])
+        return deaths
 
     def maps(self, statistic: str) -> xr.Dataset:
         """Return `fatalities` (period, group, y, x), and what else the model gives."""
