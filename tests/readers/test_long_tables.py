@@ -137,6 +137,13 @@ def test_rounds_are_known_by_their_values(read):
         read(text, sum=True)
 
 
+def test_rounds_are_noticed_far_down_a_table(read):
+    head, rows = ROUNDS.format("2022-11-30", "2023-01-02").split("\n", 1)
+    others = "".join(f"XX{number},,1\n" for number in range(25_000))
+    with pytest.warns(InputWarning, match="rounds of one count"):
+        read(f"{head.replace('round', 'As of')}\n{others}{rows}", sum=True)
+
+
 @pytest.mark.parametrize("latest", ["year", "month"])
 def test_a_year_and_a_month_are_one_date(read, latest):
     text = "id,year,month,n\nNP01,2022,12,99\nNP01,2023,1,98\nNP01,2023,2,10\nNP02,2023,2,3"

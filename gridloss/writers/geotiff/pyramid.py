@@ -76,13 +76,13 @@ def halved(values: np.ndarray) -> np.ndarray:
     >>> halved(np.array([[[1, 3, 5], [3, 5, np.nan]]]))
     array([[[3., 5.]]])
     """
-    return _paired(_paired(values).mT).mT
+    return np.array([_paired(_paired(band).T).T for band in values])
 
 
 def _paired(values: np.ndarray) -> np.ndarray:
-    if values.shape[1] % 2:
-        values = np.concatenate([values, values[:, -1:]], axis=1)
-    first, second = values[:, ::2], values[:, 1::2]
+    if len(values) % 2:
+        values = np.concatenate([values, values[-1:]])
+    first, second = values[::2], values[1::2]
     # Beside a NaN, the larger and the smaller are both the known value.
     return (np.fmax(first, second) + np.fmin(first, second)) / 2
 
