@@ -139,7 +139,7 @@ def test_rounds_are_known_by_their_values(read):
 
 def test_rounds_are_noticed_far_down_a_table(read):
     head, rows = ROUNDS.format("2022-11-30", "2023-01-02").split("\n", 1)
-    others = "".join(f"XX{number},,1\n" for number in range(25_000))
+    others = "".join("NP01,,1\n" for _ in range(25_000))
     with pytest.warns(InputWarning, match="rounds of one count"):
         read(f"{head.replace('round', 'As of')}\n{others}{rows}", sum=True)
 
