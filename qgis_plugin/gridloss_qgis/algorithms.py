@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from .command import find_command, run_study
 from .parameters import layer_parameters
 from .provinces import require_whole_provinces
 from .results import load_results
-from .study import make_study
+from .study import new_study
 
 
 class _Run(core.QgsProcessingAlgorithm):
@@ -22,7 +23,10 @@ class _Run(core.QgsProcessingAlgorithm):
     def questions(self) -> list[core.QgsProcessingParameterDefinition]:
         raise NotImplementedError
 
-    def study_and_results(self, answers: Answers, folder: Path) -> tuple[Path, Path]:
+    def results_in(self, folder: Path) -> Path:
+        raise NotImplementedError
+
+    def study(self, answers: Answers, folder: Path) -> AbstractContextManager[Path]:
         raise NotImplementedError
 
     def createInstance(self) -> _Run:
@@ -44,12 +48,13 @@ class _Run(core.QgsProcessingAlgorithm):
     ) -> dict[str, str]:
         command = find_command()
         folder = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
+        results = self.results_in(folder)
         try:
-            study, results = self.study_and_results(Answers(self, parameters, context), folder)
+            with self.study(Answers(self, parameters, context), folder) as study:
+                feedback.pushInfo(f"Running {study}")
+                run_study(command, study, results, feedback)
         except OSError as error:
-            raise core.QgsProcessingException(f"The study was not written: {error}") from error
-        feedback.pushInfo(f"Running {study}")
-        run_study(command, study, results, feedback)
+            raise core.QgsProcessingException(f"The study was not run: {error}") from error
         if self.parameterAsBoolean(parameters, "LOAD", context):
             self.results_to_load = results
         report = results / "report.html"
@@ -100,8 +105,11 @@ class RunLayers(_Run):
         require_whole_provinces(Answers(self, parameters, context))
         return True
 
-    def study_and_results(self, answers: Answers, folder: Path) -> tuple[Path, Path]:
-        return make_study(answers, folder), folder / "results"
+    def results_in(self, folder: Path) -> Path:
+        return folder / "results"
+
+    def study(self, answers: Answers, folder: Path) -> AbstractContextManager[Path]:
+        return new_study(answers, folder, self.results_in(folder))
 
 
 class RunStudy(_Run):
@@ -117,5 +125,8 @@ class RunStudy(_Run):
     def questions(self) -> list[core.QgsProcessingParameterDefinition]:
         return [core.QgsProcessingParameterFile("STUDY", "Study file", extension="toml")]
 
-    def study_and_results(self, answers: Answers, folder: Path) -> tuple[Path, Path]:
-        return Path(answers.required("STUDY")), folder
+    def results_in(self, folder: Path) -> Path:
+        return folder
+
+    def study(self, answers: Answers, folder: Path) -> AbstractContextManager[Path]:
+        return nullcontext(Path(answers.required("STUDY")))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +16,34 @@ from .export import export_shapes, export_table
 from .parameters import TURKISH_MODELS
 from .study_file import LAYERS, require_replaceable, write_study
 
+_LAYER_FILES = ("districts.gpkg", "camps.gpkg", "displaced.csv", "residents.csv")
 
-def make_study(answers: Answers, folder: Path) -> Path:
+
+@contextmanager
+def new_study(answers: Answers, folder: Path, results: Path) -> Iterator[Path]:
+    """Write the study. If its run fails and leaves earlier results, put their own study back."""
     path = folder / "study.toml"
     require_replaceable(path)
+    files = [path, *(folder / LAYERS / name for name in _LAYER_FILES)]
+    earlier = {
+        one: one.read_bytes()
+        for one in files
+        if one.exists() and (results / "summary.json").exists()
+    }
+    try:
+        _write(answers, path)
+        yield path
+    except Exception:
+        for one in files if earlier else []:
+            if one in earlier:
+                one.write_bytes(earlier[one])
+            else:
+                one.unlink(missing_ok=True)
+        raise
+
+
+def _write(answers: Answers, path: Path) -> None:
+    folder = path.parent
     # Export aside, so that a refused answer leaves an earlier study whole.
     with tempfile.TemporaryDirectory() as aside:
         layers = Path(aside)
@@ -30,12 +56,11 @@ def make_study(answers: Answers, folder: Path) -> Path:
             "events": [_event(answers)],
         }
         (folder / LAYERS).mkdir(parents=True, exist_ok=True)
-        for name in ("camps.gpkg", "displaced.csv", "residents.csv"):  # an earlier run's
+        for name in _LAYER_FILES:  # an earlier run's
             (folder / LAYERS / name).unlink(missing_ok=True)
         for layer in layers.iterdir():
             shutil.copyfile(layer, folder / LAYERS / layer.name)
     write_study(study, path)
-    return path
 
 
 def _model(answers: Answers) -> dict[str, Any]:

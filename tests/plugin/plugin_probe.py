@@ -117,7 +117,6 @@ def main(folder):
         "RESIDENTS": memory(table, [("", "A", 5), ("", "B", core.NULL)]),
         "RESIDENTS_KEY": "code",
         "RESIDENTS_COUNT": "people",
-        "OUTPUT": str(folder / "blank"),
     }
     study = {"STUDY": str(folder / "study.toml"), "OUTPUT": str(folder / "out")}
 
@@ -127,7 +126,7 @@ def main(folder):
     run("runstudy", study, clear=False)
     seen["study"] = run("runstudy", study)
     seen["layers"] = run("runlayers", full)
-    seen["blank"] = run("runlayers", blank)
+    seen["blank"] = run("runlayers", blank | {"OUTPUT": full["OUTPUT"]})
     seen["unanswered"] = run("runlayers", least | displaced)
     by_province = full | {"DISTRICTS_PROVINCE": "region", "DISPLACED_LEVEL": 1}
     seen["filtered province"] = run("runlayers", by_province)
