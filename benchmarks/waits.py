@@ -6,12 +6,16 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import tomllib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import geopandas
 import numpy as np
 import pandas as pd
+from affine import Affine
+from rasterio.features import geometry_mask
 
 from benchmarks import region
 from benchmarks.environments import ROOT, WORK
@@ -34,6 +38,7 @@ def run(folder: Path) -> str:
     ]
     if SHARED.is_dir():  # it has the boundaries
         rows.append(_row("Türkiye at 100 m", write_turkiye(folder, 100), _deaths, 1))
+        rows.append(_row("The same, with weights", write_weighted(folder), _deaths, 1))
     return comparison(RELEASE, rows)
 
 
@@ -42,6 +47,19 @@ def write_turkiye(folder: Path, cell_size_m: int) -> Path:
     event = '[[events]]\nname = "e"\nshaking = "grid.xml"'
     (folder / "turkiye.toml").write_text(f"{PEOPLE}\n[grid]\ncell_size_m = {cell_size_m}\n{event}")
     return folder / "turkiye.toml"
+
+
+def write_weighted(folder: Path) -> Path:
+    """Place Türkiye's people by a raster like WorldPop's: 3 arc-seconds, and nodata abroad."""
+    districts = geopandas.read_file(tomllib.loads(PEOPLE)["districts"]["path"])
+    transform, shape = Affine(1 / 1200, 0, 25.6, 0, -1 / 1200, 42.2), (7700, 23100)
+    people = np.random.default_rng(0).standard_exponential(shape, np.float32) ** 3 / 7
+    people[geometry_mask(districts.geometry, shape, transform)] = -9999
+    region.write_raster(folder / "weights.tif", people, transform, "EPSG:4326")
+    text = (folder / "turkiye.toml").read_text()
+    study = folder / "weighted.toml"
+    study.write_text(text.replace("[residents]", '[residents]\nweights = "weights.tif"'))
+    return study
 
 
 def write_long_table(folder: Path) -> Path:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 Transform = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+_Rows = Callable[[slice], list[np.ndarray]]
 
 _NODES = chebyshev.chebpts1(12)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
@@ -20,17 +21,30 @@ def transformed(transform: Transform, x: np.ndarray, y: np.ndarray) -> list[np.n
     A projection is smooth, so a polynomial follows it. Where it is not, as across the antimeridian,
     a check notices and every point is transformed.
     """
-    if len(x) * len(y) >= _FEWEST_POINTS and np.ptp(x) and np.ptp(y):
-        at_nodes, at_checks = (
-            np.array(transform(*np.meshgrid(_along(x, one), _along(y, one))))
-            for one in (_NODES, _CHECKS)
-        )
-        if np.isfinite(at_nodes).all():
-            errors = _weights(_CHECKS) @ at_nodes @ _weights(_CHECKS).T - at_checks
-            if np.abs(errors).max() <= _TOLERANCE * np.ptp(at_nodes, axis=(1, 2)).max():
-                down, across = (_weights(2 * (one - one.min()) / np.ptp(one) - 1) for one in (y, x))
-                return [down @ one @ across.T for one in at_nodes]
+    if fit := _fitted(transform, x, y):
+        return fit(slice(None))
     return list(transform(*np.meshgrid(x, y)))
+
+
+def by_rows(transform: Transform, x: np.ndarray, y: np.ndarray) -> _Rows:
+    """Return what gives some rows of `transformed`, through one polynomial if that will do."""
+    return _fitted(transform, x, y) or (lambda rows: transformed(transform, x, y[rows]))
+
+
+def _fitted(transform: Transform, x: np.ndarray, y: np.ndarray) -> _Rows | None:
+    if len(x) * len(y) < _FEWEST_POINTS or not (np.ptp(x) and np.ptp(y)):
+        return None
+    at_nodes, at_checks = (
+        np.array(transform(*np.meshgrid(_along(x, one), _along(y, one))))
+        for one in (_NODES, _CHECKS)
+    )
+    if not np.isfinite(at_nodes).all():
+        return None
+    errors = _weights(_CHECKS) @ at_nodes @ _weights(_CHECKS).T - at_checks
+    if not np.abs(errors).max() <= _TOLERANCE * np.ptp(at_nodes, axis=(1, 2)).max():
+        return None
+    down, across = (_weights(2 * (one - one.min()) / np.ptp(one) - 1) for one in (y, x))
+    return lambda rows: [down[rows] @ one @ across.T for one in at_nodes]
 
 
 def _along(axis: np.ndarray, positions: np.ndarray) -> np.ndarray:

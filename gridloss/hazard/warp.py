@@ -13,7 +13,7 @@ import numpy as np
 from affine import Affine
 
 from gridloss.grid import Grid, Raster, transformer
-from gridloss.hazard.lattice import transformed
+from gridloss.hazard.lattice import by_rows
 from gridloss.passes import passes
 
 _ARRAYS_AT_ONCE = 4
@@ -54,16 +54,11 @@ def _warp_alike(rasters: list[Raster], grid: Grid, smooth: bool) -> np.ndarray:
     x_m = (grid.x_m[:, None] + offsets_m).ravel()
     height, width = rasters[0].values.shape
     y_m = (grid.y_m[:, None] + offsets_m).ravel()
-    position = partial(pixel_position, rasters[0], grid)
-    same_crs = rasters[0].crs == grid.crs
+    positions = _positions(rasters[0], grid, x_m, y_m)
 
     result = np.full((len(rasters), *grid.shape), np.nan)
     for rows in passes(grid.shape[0], _ARRAYS_AT_ONCE * len(x_m) * per_side):
-        own_y_m = y_m[rows.start * per_side : rows.stop * per_side]
-        if same_crs:  # samples may then lie exactly on pixels' edges
-            row, column = position(*np.meshgrid(x_m, own_y_m))
-        else:
-            row, column = transformed(position, x_m, own_y_m)
+        row, column = positions(slice(rows.start * per_side, rows.stop * per_side))
         inside = (row >= 0) & (row <= height) & (column >= 0) & (column <= width)
         if not inside.any():
             continue
@@ -75,12 +70,22 @@ def _warp_alike(rasters: list[Raster], grid: Grid, smooth: bool) -> np.ndarray:
                 for one, sample in zip(centres, spans / block / per_side, strict=True)
             ]
         sampled = _bilinear(centres[0], centres[1], layers[0][0].shape)
-        covered = _block_means(inside, per_side)
+        covered = block_means(inside, per_side)
         for out, (values, known) in zip(result, layers, strict=True):
-            total = _block_means(sampled(values) * inside, per_side)
-            weight = covered if known is None else _block_means(sampled(known) * inside, per_side)
+            total = block_means(sampled(values) * inside, per_side)
+            weight = covered if known is None else block_means(sampled(known) * inside, per_side)
             np.divide(total, weight, out=out[rows], where=weight >= least_cover)
     return result
+
+
+def _positions(
+    raster: Raster, grid: Grid, x_m: np.ndarray, y_m: np.ndarray
+) -> Callable[[slice], Sequence[np.ndarray]]:
+    """Return what gives the `pixel_position` of some rows of samples."""
+    position = partial(pixel_position, raster, grid)
+    if raster.crs == grid.crs:  # samples may then lie exactly on pixels' edges
+        return lambda rows: position(*np.meshgrid(x_m, y_m[rows]))
+    return by_rows(position, x_m, y_m)
 
 
 def _bilinear(
@@ -104,7 +109,8 @@ def _bilinear(
     return sampled
 
 
-def _block_means(values: np.ndarray, side: int) -> np.ndarray:
+def block_means(values: np.ndarray, side: int) -> np.ndarray:
+    """Average the squares of so many values a side, which must divide the shape."""
     if side == 1:
         return np.ascontiguousarray(values, float)
     # Adding slices is several times faster than a mean over two short axes.
@@ -117,8 +123,8 @@ def _weighted(values: np.ndarray, block: int) -> tuple[np.ndarray, np.ndarray | 
     if block > 1:
         values = np.pad(values, [(0, -size % block) for size in values.shape], mode="edge")
     known = np.isfinite(values)
-    share = None if known.all() else _block_means(known, block)
-    return _block_means(np.where(known, values, 0), block), share
+    share = None if known.all() else block_means(known, block)
+    return block_means(np.where(known, values, 0), block), share
 
 
 def pixel_position(

@@ -16,7 +16,7 @@ from rasterio.windows import Window
 
 from gridloss.errors import InputError, listing, warn
 from gridloss.grid import LONLAT, Bounds, Grid, Raster, parse_crs, transformer
-from gridloss.hazard.warp import window_under
+from gridloss.hazard.warp import block_means, window_under
 from gridloss.readers.files import first_bytes, first_text, read_document, without_declaration
 from gridloss.readers.gdal import copied, offline, refuse_remote
 from gridloss.readers.text import marked_encoding
@@ -24,6 +24,7 @@ from gridloss.readers.text import marked_encoding
 _READ_WHOLE_PIXELS = 16_000_000  # a wrong unit shows best in the whole map's extremes
 _MOST_PIXELS = 60_000_000  # a larger part is averaged while it is read
 _PIXELS_PER_STRIP = 8_000_000
+_CACHE_BYTES = 128_000_000  # or GDAL keeps all that it has read, up to 5 % of the memory
 # No quantity here takes these values, nor float32's limits of 3.4e38.
 _MARKERS = (-9999, -99999, -999, -32768, -32767, -(2**31), 2**31 - 1, 2**32 - 1)
 _HUGE = 1e30
@@ -128,17 +129,18 @@ def _averaged(raster: Raster, side: int) -> Raster:
     """Return the mean of the known pixels in each square block."""
     padding = [(0, -size % side) for size in raster.values.shape]
     values = np.pad(raster.values, padding, constant_values=np.nan)
-    blocks = values.reshape(len(values) // side, side, -1, side)
+    known = np.isfinite(values)
     with np.errstate(invalid="ignore"):
-        means = np.nansum(blocks, axis=(1, 3)) / np.isfinite(blocks).sum(axis=(1, 3), dtype="f4")
-    return Raster(means, raster.transform @ Affine.scale(side), raster.crs)
+        means = block_means(np.where(known, values, 0), side) / block_means(known, side)
+    return Raster(means.astype(values.dtype), raster.transform @ Affine.scale(side), raster.crs)
 
 
 @contextmanager
 def open_raster(path: Path, *, crs: Any = None, member: str | None = None) -> Iterator[RasterFile]:
     """Open a raster, or one inside a zip archive. `crs` overrides the file's own."""
+    small_cache = rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES)
     try:
-        with offline(), warnings.catch_warnings(), _in_utf8(path) as plain:
+        with offline(), small_cache, warnings.catch_warnings(), _in_utf8(path) as plain:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             name = f"/vsizip/{{{plain}}}/{member}" if member else plain
             with rasterio.open(name) as dataset:

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from gridloss.hazard.distances import holds
-from gridloss.hazard.lattice import transformed
+from gridloss.hazard.lattice import by_rows, transformed
 
 
 @pytest.mark.parametrize(
@@ -33,6 +33,9 @@ def test_a_lattice_lands_where_proj_puts_each_point(lon, lat, half_m, is_smooth)
         transformed(counted, x, y), exact(*np.meshgrid(x, y)), rtol=0, atol=1e-8
     )
     assert (sum(counts) < 1000) == is_smooth
+    np.testing.assert_allclose(
+        by_rows(exact, x, y)(slice(30, 70)), exact(*np.meshgrid(x, y[30:70])), rtol=0, atol=1e-8
+    )
 
 
 def test_threads_may_share_an_outline():
