@@ -148,18 +148,28 @@ def test_the_displaced_are_placed_where_they_are_and_not_where_they_fled_from(
 @pytest.mark.parametrize(
     ("header", "second", "group_count", "said"),
     [
-        ("site", ["A,28.05,84.65", "B,28.05,84.75"], 2, "camps: 20 people in 2"),
+        ("site", ["A,28.05,84.75", "B,28.05,84.79"], 2, "20 of them are in camps with a name"),
         ("remark", ["x,28.05,84.47", "x,28.05,84.57"], 2, "camps: 20 people in 2"),
-        ("site", ["a,28.06,84.46", "b,28.06,84.56"], 1, "has 2 camps that idp_sites.csv has"),
-        ("remark", ["x,28.051,84.45", "y,28.05,84.551"], 1, "has 2 camps that idp_sites.csv has"),
-        ("site", ["A,28.05,84.45", "C,28.05,84.75"], 2, "1 of its camps may be in idp_sites.csv"),
+        ("site", ["a,28.06,84.52", "b,28.06,84.62"], 1, "20 people in the camps of idp_sites.csv"),
+        ("site", ["A,28.05,84.45"], 1, "10 people in the camps of idp_sites.csv"),
+        ("remark", ["x,28.051,84.45", "y,28.05,84.551"], 1, "20 people in the camps of"),
+        ("site", ["A,28.05,84.45", "C,28.05,84.75"], 2, "CHECK: 10 of them"),
+        ("site", ["Annex,28.05,84.452"], 2, "CHECK: 10 of them"),
     ],
+    ids=["far", "unnamed", "moved", "a part", "unnamed twins", "one of two", "next door"],
 )
-def test_lists_of_camps_are_told_apart_by_place(
-    heap, command, tmp_path, header, second, group_count, said
-):
+def test_lists_of_camps_are_told_apart(heap, command, tmp_path, header, second, group_count, said):
     head = f"{header},lat,lon,individuals\n"
     (heap / "idp_sites.csv").write_text(f"{head}A,28.05,84.45,50\nB,28.05,84.55,60")
     (heap / "more_idp_sites.csv").write_text(head + "".join(f"{one},10\n" for one in second))
     assert said in " ".join(command("new", tmp_path / "s", heap).out.split())
     assert len(written(tmp_path / "s")["groups"]) == group_count
+
+
+def test_the_newer_list_of_camps_is_used(heap, command, tmp_path):
+    for year, people in {2019: 90, 2020: 70}.items():
+        rows = f"site,lat,lon,individuals\nA,28.05,84.45,{people}"
+        (heap / f"idp_sites_{year}.csv").write_text(rows)
+    assert command("new", tmp_path / "s", heap).status == 0
+    (group,) = written(tmp_path / "s")["groups"]
+    assert group["camps"]["path"].endswith("2020.csv")

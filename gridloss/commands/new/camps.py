@@ -10,7 +10,6 @@ from gridloss.commands.new.counts import Tally, count_setting, repeats
 from gridloss.commands.new.files import Found
 from gridloss.commands.new.joining import joins
 from gridloss.errors import InputError, collect_warnings
-from gridloss.readers.people.camp_sites import also_in
 from gridloss.readers.people.camps import read_camps
 from gridloss.readers.tables.table import LAT, LON
 from gridloss.readers.text import header_words
@@ -52,24 +51,6 @@ def find_camps(files: list[Found], districts: GeoDataFrame) -> list[Camps]:
         if readings:
             found.append(max(readings, key=lambda one: round(one.people)))
     return found
-
-
-def without_repeats(found: list[Camps]) -> list[Camps]:
-    """Of two files that list mostly the same camps, keep the one with more people."""
-    kept: list[Camps] = []
-    for camps in sorted(found, key=lambda one: -one.people):
-        file, doubts = camps.files[0], []
-        for other in kept:
-            count, name = also_in(camps.sites, other.sites).sum(), other.files[0].path.name
-            if 2 * count > min(len(camps.sites), len(other.sites)):
-                file.why_not = f"has {count:,} camps that {name} has, which is used."
-                break
-            if count:
-                doubts.append(f"{count:,} of its camps may be in {name} too, and so count twice")
-        else:
-            kept.append(camps)
-            file.use += doubts
-    return kept
 
 
 def _ways(

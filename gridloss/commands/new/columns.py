@@ -56,6 +56,10 @@ def group_of(file: Found) -> str | None:
     return next((who for who, names in _WHO.items() if names & file.words), None)
 
 
+def newest_year(text: str) -> int:
+    return max(map(int, re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)), default=0)
+
+
 def is_code(texts: pd.Series) -> bool:
     """Tell P-codes, such as SY020001."""
     return bool(texts.head(200).str.fullmatch(_CODE).mean() > 0.8)

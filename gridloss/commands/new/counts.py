@@ -1,12 +1,11 @@
 """The settings with which a table's people join the districts."""
 
 import math
-import re
 from typing import Any, NamedTuple
 
 from geopandas import GeoDataFrame
 
-from gridloss.commands.new.columns import Count
+from gridloss.commands.new.columns import Count, newest_year
 from gridloss.commands.new.draft import Question, Section
 from gridloss.commands.new.files import Found
 from gridloss.commands.new.joining import Join
@@ -34,9 +33,9 @@ class Tally(NamedTuple):
     def rank(self) -> tuple[float, ...]:
         """OCHA's standard column leads, then the finest join, and then the newest year."""
         header = self.columns[0].header
-        years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", f"{self.file.path.stem} {header}")
+        year = newest_year(f"{self.file.path.stem} {header}")
         units = self.join.units if self.join else len(self.file.table.cells)
-        return fold(header) == "ttl", units, max(map(int, years), default=0), self.join is None
+        return fold(header) == "ttl", units, year, self.join is None
 
 
 def leading(tallies: list[Tally]) -> Tally:

@@ -7,13 +7,14 @@ from typing import Any
 
 from geopandas import GeoDataFrame
 
-from gridloss.commands.new.camps import Camps, find_camps, is_about_camps, without_repeats
+from gridloss.commands.new.camps import Camps, find_camps, is_about_camps
 from gridloss.commands.new.columns import ANYONE, LABELS, counts_in
 from gridloss.commands.new.counts import Tally, counted, leading
 from gridloss.commands.new.districts import district_columns, stated_country
 from gridloss.commands.new.draft import Question, Section
 from gridloss.commands.new.files import Found
 from gridloss.commands.new.joining import joins
+from gridloss.commands.new.repeated_camps import without_repeats
 from gridloss.errors import InputError, collect_warnings
 from gridloss.readers.districts import read_districts
 

@@ -20,7 +20,6 @@ _NAME_HEADERS = (
     *("camp", "site", "settlement", "location", "nom", "nombre", "ad", "kamp", "الاسم"),
 )
 _SAME_SITE_DEGREES = 0.005  # some 500 m: each survey takes its own position
-_SAME_AREA_DEGREES = 0.05
 
 
 def name_column(table: Table, name: str | None) -> str | None:
@@ -72,26 +71,11 @@ def one_per_camp(
     return camps
 
 
-def also_in(camps: GeoDataFrame, others: GeoDataFrame) -> np.ndarray:
-    """Tell which camps another list has too: at nearly one place, or by one name in the area."""
-    points, other_points = camps.geometry.to_numpy(), others.geometry.to_numpy()
-    own, other = shapely.STRtree(other_points).query(points, "dwithin", _SAME_AREA_DEGREES)
-    names, other_names = (one["name"].map(fold).to_numpy() for one in (camps, others))
-    is_namesake = _is_named(camps)[own] & (names[own] == other_names[other])
-    is_near = shapely.dwithin(points[own], other_points[other], _SAME_SITE_DEGREES)
-    return np.isin(np.arange(len(camps)), own[is_namesake | is_near])
-
-
-def _is_named(camps: GeoDataFrame) -> np.ndarray:
-    """A camp without a name is called after its row."""
-    return (camps["name"] != camps.index).to_numpy()
-
-
 def _doubt_twins(camps: GeoDataFrame) -> None:
     """Notice what may be one camp under two spellings, or at two positions."""
     points, names = camps.geometry.to_numpy(), camps["name"].map(fold).to_numpy()
-    first, second = shapely.STRtree(points).query(points, "dwithin", _SAME_AREA_DEGREES)
-    named = _is_named(camps)
+    first, second = shapely.STRtree(points).query(points, "dwithin", 10 * _SAME_SITE_DEGREES)
+    named = (camps["name"] != camps.index).to_numpy()
     alike = (names[first] == names[second]) | shapely.equals(points[first], points[second])
     pairs = zip(
         *(one[(first < second) & named[first] & alike] for one in (first, second)), strict=True
