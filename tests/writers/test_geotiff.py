@@ -12,6 +12,7 @@ from gridloss.results.legends import DISTRICT_PEOPLE
 from gridloss.writers.geotiff.layers import write_geotiffs
 
 ALBERS = "+proj=aea +lat_1=-18 +lat_2=-36 +lon_0=132 +ellps=GRS80"
+EQUAL_EARTH = "+proj=eqearth +lon_0=37 +datum=WGS84"  # GeoTIFF has no keys for it
 
 
 def write(folder, values, crs="EPSG:6933", names="abcdefg", tags=None):
@@ -52,7 +53,9 @@ def test_every_value_is_read_back_in_its_place(tmp_path, monkeypatch, shape, is_
     assert list(tmp_path.iterdir()) == [path]
 
 
-@pytest.mark.parametrize("crs", ["EPSG:3035", "EPSG:32756", "ESRI:54009", "EPSG:8857", ALBERS])
+@pytest.mark.parametrize(
+    "crs", ["EPSG:3035", "EPSG:32756", "ESRI:54009", "EPSG:8857", ALBERS, EQUAL_EARTH]
+)
 def test_the_crs_is_kept(tmp_path, crs):
     path, _ = write(tmp_path, numbered((1, 2, 3)), crs)
     with rasterio.open(path) as raster:

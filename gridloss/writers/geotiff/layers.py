@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 from rasterio.io import MemoryFile
@@ -39,7 +40,18 @@ def _write(layer: RasterLayer, grid: Grid, path: Path) -> None:
         cog = Cog(pyramid, len(layer.names), spool)
         pyramid.build(read, cog.add)
         statistics = [statistics_tags(band, grid.size) for band in zip(*moments, strict=True)]
-        cog.write(file, like=_described(layer, grid, statistics))
+        described = _described(layer, grid, statistics)
+        cog.write(file, like=described)
+    with MemoryFile(described) as memory, memory.open() as raster:
+        if not raster.crs:
+            _write_crs_beside(path, grid)
+
+
+def _write_crs_beside(path: Path, grid: Grid) -> None:
+    """GeoTIFF has no keys for some projections. GDAL then looks for them in this file."""
+    root = ElementTree.Element("PAMDataset")
+    ElementTree.SubElement(root, "SRS").text = grid.crs.to_wkt()
+    ElementTree.ElementTree(root).write(f"{path}.aux.xml", "utf-8")
 
 
 def _described(layer: RasterLayer, grid: Grid, statistics: Sequence[dict[str, float]]) -> bytes:
