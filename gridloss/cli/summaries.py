@@ -83,6 +83,9 @@ def show_risk(summary: dict[str, Any], folder: Path) -> None:
         for years, loss in risk["loss_at_return_period_shaking"].items()
     ]
     show_table(["Return period", "Toll of one earthquake", "Whole hazard map at once"], rows)
+    if models := risk.get("models"):
+        rows = [[label, two_figures(one["fatalities"]["total"])] for label, one in models.items()]
+        show_table(["Model", "Deaths a year"], rows)
     print(summary["model"]["caveat"])
     _show_closing(summary, folder)
 

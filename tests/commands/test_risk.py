@@ -229,3 +229,34 @@ def test_a_shapefiles_cut_column_overrides_the_studys_rate(project):
     found = risk(project, '[[sources]]\npath = "s.shp"\nrate = 5\nmagnitudes = [7, 7]\n' + QUICK)
     by_hand = 3e10 * 0.002 * 111_195 * 20_000 / 10 ** (1.5 * 7 + 9.05)
     assert found.summary["risk"]["sources"][0]["annual_rate"] == pytest.approx(by_hand, rel=1e-3)
+
+
+def test_a_compared_model_says_what_it_needs_and_then_gives_its_own_deaths(project, command):
+    model = '[model]\ncountry = "TR"\nname = '
+    alone = risk(project, f'{AREA}{model}"global"\n{QUICK}').summary["risk"]["annual"]
+    compared = f'{AREA}{model}"pager-empirical"\ncompare = ["global"]\n{QUICK}'
+    project.events(compared)
+    done = command("risk", project.study, "--out", project.out, "--no-report")
+    assert "calibrated with intensity = 'shakemap'" in done.err
+    assert "Deaths a year" in done.out
+    summary = risk(project, f'{compared}intensity = "shakemap"').summary
+    assert summary["risk"]["models"]["global"]["fatalities"] == pytest.approx(alone["fatalities"])
+    assert not any("calibrated with" in one for one in summary["warnings"])
+
+
+def test_truncation_does_not_excuse_supplied_curves(project):
+    hazard = '[[hazard]]\nmeasure = "pga"\nunit = "g"\nmaps = { 100 = 0.1, 475 = 0.3 }\n'
+    model = '[model]\nname = "pager-empirical"\ncountry = "TR"\n[risk]\ntruncation = 0'
+    warnings = risk(project, hazard + model).summary["warnings"]
+    assert any(one.endswith("overstate deaths. Compare another model.") for one in warnings)
+
+
+def test_the_undamaged_buildings_fall_by_those_that_are_damaged(project):
+    project.write("b.csv", "district,class,buildings\nA,W1-pre,10\nB,W1-pre,10\nC,W1-pre,10")
+    model = '[model]\nname = "fragility"\ninventory = "b.csv"\ncompare = ["wilson-paradise"]\n'
+    found = risk(project, AREA + model + QUICK).summary["risk"]
+    damaged = found["annual"]["buildings"]
+    assert min(damaged.values()) > 0
+    assert found["models"]["fragility"]["buildings"] == pytest.approx(
+        damaged | {"none": -sum(damaged.values())}
+    )

@@ -33,16 +33,23 @@ class HazardInputs:
     @cached_property
     def settings(self) -> Risk:
         """[risk] as the main model needs it. One hazard serves all the models."""
-        lead, *others = self.inputs.models.every_model
+        study, (lead, *others) = self.inputs.study, self.inputs.models.every_model
         for model in (lead, *others):
-            if model.holds_scatter and self.inputs.study.risk.truncation:
+            if model.holds_scatter and (study.hazard or study.risk.truncation):
+                other_way = "" if study.hazard else ", or [risk] truncation = 0"
                 warn(
                     f"{model.name} is fitted to median shaking, so hazard curves count the scatter "
-                    "twice and overstate deaths. Compare another model, or [risk] truncation = 0."
+                    f"twice and overstate deaths. Compare another model{other_way}."
                 )
-        risk = as_needed(self.inputs.study.risk, lead.needs.settings, lead)
-        for other in others:
-            as_needed(risk.changed(**risk.options()), other.needs.settings, other)
+        risk = as_needed(study.risk, lead.needs.settings, lead)
+        for model in others:
+            wanted = model.needs.settings.items()
+            unmet = [f"{key} = {one!r}" for key, one in wanted if getattr(risk, key, one) != one]
+            if unmet and model.is_calibrated:
+                warn(
+                    f"{model.name} was calibrated with {listing(unmet)}, but takes the hazard of "
+                    f"{lead.name}, so its deaths are off. Set that under [risk], or run it alone."
+                )
         return risk
 
     @cached_property
