@@ -32,13 +32,14 @@ _ROWS = 1_000_000
 def run(folder: Path) -> str:
     shutil.copytree(sample_path(), folder, dirs_exist_ok=True)
     rows = [
-        _row("`risk` on the sample", folder / "risk.toml", _annual_deaths, 3, "risk"),
+        _row("`risk` on the sample", folder / "risk.toml", _annual_deaths, 5, "risk"),
         _row("The fifteen scenarios", folder / "scenarios.toml", _deaths, 5),
         _row("A table of a million rows", write_long_table(folder), _residents, 1),
     ]
     if SHARED.is_dir():  # it has the boundaries
         rows.append(_row("Türkiye at 100 m", write_turkiye(folder, 100), _deaths, 1))
-        rows.append(_row("The same, with weights", write_weighted(folder), _deaths, 1))
+        # The release sampled weights a little differently in each tile, which has been corrected.
+        rows.append(_row("The same, weighted", write_weighted(folder), _deaths, 1, tolerance=1e-4))
     return comparison(RELEASE, rows)
 
 
@@ -86,13 +87,14 @@ def _row(
     answer: Callable[[dict], list[float]],
     repeats: int,
     command: str = "run",
+    tolerance: float = 1e-6,
 ) -> list[str]:
     released = shutil.copyfile(study, study.with_stem(f"{study.stem}_released"))
     theirs, ours = in_turns(
         partial(gridloss, released, command, _release()), partial(gridloss, study, command), repeats
     )
     before, after = answer(summary(released)), answer(summary(study))
-    if (gap := np.abs(np.divide(after, before) - 1).max()) > 1e-6:
+    if (gap := np.abs(np.divide(after, before) - 1).max()) > tolerance:
         sys.exit(f"{title}: the answers differ by {gap:.1e}.")
     return compared(title, theirs, ours, f"Within {gap:.0e}")
 

@@ -45,4 +45,4 @@ class Bins:
         """Return the bin of each position on the axis."""
         steps = positions - (self.first - self.step)
         steps /= self.step
-        return np.clip(steps, 0, self.count, out=steps).astype(np.intp)
+        return np.clip(steps, 0, self.count, out=steps).astype(np.int32)

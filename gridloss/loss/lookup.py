@@ -60,6 +60,16 @@ class Lookup:
     def period_count(self) -> int:
         return len(self.terms[0].table)
 
+    @cached_property
+    def first_deadly_bins(self) -> list[int]:
+        """For each driver, the bin of shaking below which nobody dies."""
+        found = []
+        for driver in self.drivers:
+            count = Bins.of(driver.measure).count + 1
+            tables = [one.table.reshape(-1, count) for one in self.terms if one.driver == driver]
+            found.append(np.flatnonzero(np.concatenate(tables).any(axis=0)).min(initial=count))
+        return found
+
     def only(self, part: slice) -> "Lookup":
         """Return the lookup of a run of the cells."""
 
@@ -114,4 +124,5 @@ def _terms(allocation: Allocation, model: Model, cells: np.ndarray) -> Iterator[
             people = np.bincount(pieces, allocation.people[groups].sum(axis=0), len(merged))
             table = (shares[:, groups[0]] @ rates).reshape(len(shares), -1)
             own, driver = people > 0, Driver(model.needs, curves.measure)
-            yield _Term(driver, places[own], zones[own] * rates.shape[1], people[own], table)
+            first_rows = (zones[own] * rates.shape[1]).astype(np.int32)  # as bins are, for speed
+            yield _Term(driver, places[own], first_rows, people[own], table)

@@ -58,14 +58,16 @@ class Block:
     def _shaking(
         self, seismicity: Seismicity, events: pd.DataFrame
     ) -> Iterator[tuple[np.ndarray, list[list[np.ndarray]]]]:
-        """Yield a few events at a time, with each driver's `_motion` as (event, cell)."""
+        """Yield those that can kill here, a few at a time, with each `_motion` as (event, cell)."""
         gmpes = events["gmpe"].to_numpy()
         for source, magnitude, rows, bins, which in self._distances(seismicity, events):
+            nearest = bins.min(axis=1)[which]
             for gmpe in np.unique(gmpes[rows]):
                 tables = [
                     self._motion(source, magnitude, gmpe, one) for _, one in self.lookup.drivers
                 ]
-                own = np.flatnonzero(gmpes[rows] == gmpe)
+                can_kill = nearest <= self._farthest_deadly(tables, seismicity.truncation)
+                own = np.flatnonzero((gmpes[rows] == gmpe) & can_kill)
                 for part in passes(len(own), len(self.lon)):
                     ruptures, each = np.unique(which[own[part]], return_inverse=True)
                     yield rows[own[part]], self._placed(tables, bins[ruptures], each)
@@ -80,6 +82,17 @@ class Block:
                 # The deadliest ruptures are drawn many times, and are measured once.
                 distinct, which = np.unique(ruptures[rows], return_inverse=True)
                 yield _Alike(source, magnitude, rows.to_numpy(), reach(magnitude, distinct), which)
+
+    def _farthest_deadly(self, motions: list[list[np.ndarray]], truncation: float) -> int:
+        """Return the last distance bin in which the strongest possible shaking kills, or -1."""
+        farthest = -1
+        for (median, sigma, *_), bins, first_deadly in zip(
+            motions, self._bins_by_step, self.lookup.first_deadly_bins, strict=True
+        ):
+            strongest = (median + truncation * sigma).max(axis=0) + 1  # a step for rounding
+            deadly = np.flatnonzero(strongest >= np.searchsorted(bins, first_deadly))
+            farthest = deadly.max(initial=farthest)
+        return farthest
 
     def _placed(
         self, motions: list[list[np.ndarray]], bins: np.ndarray, each: np.ndarray
@@ -137,10 +150,10 @@ def _drawn(
     median, sigma, of_between, of_within = motion
     residuals = of_within * _STEPS_PER_SIGMA * within
     residuals += (of_between * between + _WIDEST_RESIDUAL) * _STEPS_PER_SIGMA + 0.5
-    steps = truncated.take(residuals.astype(np.intp), mode="clip")
+    steps = truncated.take(residuals.astype(np.int32), mode="clip")
     steps *= sigma
     steps += median
-    return steps.astype(np.intp)
+    return steps.astype(np.int32)
 
 
 def _truncated_residuals(truncation: float) -> np.ndarray:
