@@ -26,6 +26,9 @@ def write_geotiffs(layers: Sequence[RasterLayer], grid: Grid, folder: Path) -> N
         list(threads.map(lambda one: _write(one, grid, folder / one.path), layers))
     finally:
         threads.shutdown(cancel_futures=True)
+    if not _keeps_crs(_described(layers[0], grid, [])):
+        for layer in layers:
+            _write_crs_beside(folder / layer.path, grid)
 
 
 def _write(layer: RasterLayer, grid: Grid, path: Path) -> None:
@@ -40,11 +43,12 @@ def _write(layer: RasterLayer, grid: Grid, path: Path) -> None:
         cog = Cog(pyramid, len(layer.names), spool)
         pyramid.build(read, cog.add)
         statistics = [statistics_tags(band, grid.size) for band in zip(*moments, strict=True)]
-        described = _described(layer, grid, statistics)
-        cog.write(file, like=described)
-    with MemoryFile(described) as memory, memory.open() as raster:
-        if not raster.crs:
-            _write_crs_beside(path, grid)
+        cog.write(file, like=_described(layer, grid, statistics))
+
+
+def _keeps_crs(geotiff: bytes) -> bool:
+    with MemoryFile(geotiff) as memory, memory.open() as raster:
+        return bool(raster.crs)
 
 
 def _write_crs_beside(path: Path, grid: Grid) -> None:
