@@ -48,7 +48,7 @@ class HazardInputs:
             if unmet and model.is_calibrated:
                 warn(
                     f"{model.name} was calibrated with {listing(unmet)}, but takes the hazard of "
-                    f"{lead.name}, so its deaths are off. Set that under [risk], or run it alone."
+                    f"{lead.name}, so its deaths are off. Give [risk] the same, or run it alone."
                 )
         return risk
 
