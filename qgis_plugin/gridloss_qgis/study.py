@@ -25,21 +25,23 @@ def new_study(answers: Answers, folder: Path, results: Path) -> Iterator[Path]:
     path = folder / "study.toml"
     require_replaceable(path)
     files = [path, *(folder / LAYERS / name for name in _LAYER_FILES)]
-    earlier = {
-        one: one.read_bytes()
-        for one in files
-        if one.exists() and (results / "summary.json").exists()
-    }
+    has_results = (results / "summary.json").exists()
+    earlier = {one: one.read_bytes() for one in files if has_results and one.exists()}
     try:
         _write(answers, path)
         yield path
     except Exception:
-        for one in files if earlier else []:
-            if one in earlier:
-                one.write_bytes(earlier[one])
-            else:
-                one.unlink(missing_ok=True)
+        if earlier:
+            _restore(files, earlier)
         raise
+
+
+def _restore(files: list[Path], earlier: dict[Path, bytes]) -> None:
+    for one in files:
+        if one in earlier:
+            one.write_bytes(earlier[one])
+        else:
+            one.unlink(missing_ok=True)
 
 
 def _write(answers: Answers, path: Path) -> None:

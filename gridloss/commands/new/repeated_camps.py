@@ -6,9 +6,9 @@ from geopandas import GeoDataFrame
 
 from gridloss.commands.new.camps import Camps
 from gridloss.commands.new.columns import newest_year
+from gridloss.readers.people.camp_sites import SAME_SITE_DEGREES
 from gridloss.readers.text import fold
 
-_SAME_SITE_DEGREES = 0.005  # some 500 m: each survey takes its own position
 _SAME_AREA_DEGREES = 0.2  # one list may give the town that a camp is called after
 
 
@@ -49,7 +49,7 @@ def _is_most(camps: GeoDataFrame, marked: np.ndarray) -> bool:
 
 def _near(camps: GeoDataFrame, others: GeoDataFrame) -> np.ndarray:
     tree = shapely.STRtree(others.geometry.to_numpy())
-    near, _ = tree.query(camps.geometry.to_numpy(), "dwithin", _SAME_SITE_DEGREES)
+    near, _ = tree.query(camps.geometry.to_numpy(), "dwithin", SAME_SITE_DEGREES)
     return np.isin(np.arange(len(camps)), near)
 
 

@@ -19,7 +19,7 @@ _NAME_HEADERS = (
     *("name", "camp name", "site name", "settlement name", "location name", "name en"),
     *("camp", "site", "settlement", "location", "nom", "nombre", "ad", "kamp", "الاسم"),
 )
-_SAME_SITE_DEGREES = 0.005  # some 500 m: each survey takes its own position
+SAME_SITE_DEGREES = 0.005  # some 500 m: each survey takes its own position
 
 
 def name_column(table: Table, name: str | None) -> str | None:
@@ -74,7 +74,7 @@ def one_per_camp(
 def _doubt_twins(camps: GeoDataFrame) -> None:
     """Notice what may be one camp under two spellings, or at two positions."""
     points, names = camps.geometry.to_numpy(), camps["name"].map(fold).to_numpy()
-    first, second = shapely.STRtree(points).query(points, "dwithin", 10 * _SAME_SITE_DEGREES)
+    first, second = shapely.STRtree(points).query(points, "dwithin", 10 * SAME_SITE_DEGREES)
     named = (camps["name"] != camps.index).to_numpy()
     alike = (names[first] == names[second]) | shapely.equals(points[first], points[second])
     pairs = zip(
@@ -90,7 +90,7 @@ def _sites(
 ) -> pd.Series:
     """Give one label to the rows of one camp: those of one name at nearly one place."""
     points, names = shapes.representative_point().to_numpy(), identity.to_numpy()
-    first, second = shapely.STRtree(points).query(points, "dwithin", _SAME_SITE_DEGREES)
+    first, second = shapely.STRtree(points).query(points, "dwithin", SAME_SITE_DEGREES)
     same = names[first] == names[second]
     nameless, counts = identity.str.endswith("/").to_numpy(), table.texts(count).to_numpy()
     # Outlines side by side are parts of a camp, and nameless points are one only if they coincide.
